@@ -142,3 +142,12 @@ def test_as_a_line_search(name):
     if name != "derivative":  # its fixed multiple of the slope does not suit this φ
         np.testing.assert_allclose(result.x, [2, 1], atol=1e-5)
     assert result.fun <= 25
+
+
+def test_a_budget_of_calls_ends_a_run_that_goes_round_remembered_points():
+    kinked = "abs(x1) + 2abs(x2 - x1^2)"
+    region = {"constraints": "x1 + x2 <= 3, x1 - x2 >= -1", "bounds": [(-2, 4), (-1, 3)]}
+    run = optlib.minimize(kinked, [1.5, 0.7], method="active-set", maxfev=20, **region)
+    assert (run.success, run.nit) == (False, 3020)
+    run = optlib.minimize(bowl, method="random-search", bounds=[(1, 1), (1, 1)], maxfev=20)
+    assert (run.status, run.nfev) == (Status.FINISHED, 1)

@@ -45,7 +45,8 @@ class Judge:
         self.grace = 0  # a restarted method takes short steps until this iteration, as it learns
         usual = self.method.samples or min(1000 * (problem.n + 1), 100_000)
         limited = settings.maxiter is not None
-        self.limit = settings.maxiter or 0 if limited else inf if settings.maxfev else usual
+        # A budget of calls cannot end a run alone: going round remembered points costs nothing.
+        self.limit = settings.maxiter or 0 if limited else usual + (settings.maxfev or 0)
         self.patience = inf if limited else 200 + 20 * min(problem.n, 100)  # idle iterations
         self.level = 0  # iterations in a row in which f has not changed
         self.high = inf  # the value from which the fall of f is counted, if not the first
