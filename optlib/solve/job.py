@@ -11,7 +11,6 @@ import numpy as np
 
 from optlib import registry
 from optlib.core.objective import Function, Objective
-from optlib.core.options import options_of
 from optlib.core.problem import Problem
 from optlib.core.records import MEMORY_LIMIT, Iterate, Iteration, Steps
 from optlib.core.region import Region
@@ -32,6 +31,7 @@ from optlib.solve.settings import (
     generator,
     read_options,
     read_settings,
+    rule_options,
 )
 
 DENSE_LIMIT = 5000  # variables; one matrix then takes 200 MB
@@ -70,7 +70,7 @@ def asks_for(tuned: Method, textbook: Method, given: Options) -> bool:
 
 def search_options(method: Method) -> list[str]:
     rule = STEP_RULES.get(method.line_search, method.line_search)
-    return [*options_of(rule, 1)] if method.searches and rule else []
+    return [*rule_options(rule)] if method.searches and rule else []
 
 
 def in_changed_variables(inner: Method, given: Options) -> tuple[Method, Options]:

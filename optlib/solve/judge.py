@@ -180,11 +180,11 @@ class Judge:
         """Put the last point to the test that suits the problem's region."""
         f, run, region = self.f, self.run, self.problem.region
         share = min(max(WIDTH, 30 * self.settings.accuracy), COARSEST)
-        width = share * self.scale()
-        x, constrained = run.last.x, self.problem.constraints
-        if learn_sizes(f, x) if constrained else learn_small_sizes(f, x, width):
+        x, width = run.last.x, share * self.scale()
+        if learn_sizes(f, x) if self.problem.constraints else learn_small_sizes(f, x, width):
+            width = share * self.scale()
             self.high = run.last.f  # the fall from so far away says nothing of f here
-        facts = f, x, share * self.scale(), min(run.first.f, self.high) - run.last.f
+        facts = f, x, width, min(run.first.f, self.high) - run.last.f
         self.test = RegionTest(*facts, region) if region else LocalTest(*facts)
         self.test.is_coarse = share > WIDTH
         return self.test.verdict()

@@ -1,7 +1,7 @@
 """Reading how the run is to go: tolerances, limits, the line search and the method's options."""
 
 from collections.abc import Callable, Mapping
-from functools import partial
+from functools import cache, partial
 from math import inf
 from typing import Any, NamedTuple
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from optlib.core import stopping
 from optlib.core.line import Line
-from optlib.core.options import POSITIVE, TOLERANCE, Kind, Whole, nearest, options_of
+from optlib.core.options import POSITIVE, TOLERANCE, Kind, Option, Whole, nearest, options_of
 from optlib.core.problem import Problem
 from optlib.core.records import Iterate, Steps
 from optlib.core.status import Status
@@ -192,12 +192,17 @@ def read_step_rule(method: Method, choice: Any, given: Options) -> Callable[[], 
     return lambda: either_way(rule())
 
 
+@cache
+def rule_options(rule: Callable[..., float]) -> dict[str, Option]:
+    return options_of(rule, 1)
+
+
 def with_options(
     rule: Any, given: Options, defaults: Mapping[str, float]
 ) -> Callable[[], StepRule]:
     chosen = {
         key: kind.check(key, given.pop(key, defaults.get(key, default)))
-        for key, (default, kind) in options_of(rule, 1).items()
+        for key, (default, kind) in rule_options(rule).items()
     }
     if chosen.get("c1", 0) >= chosen.get("c2", 1):
         raise ValueError("c1 must be less than c2, or no step may meet both Wolfe conditions.")

@@ -115,18 +115,20 @@ def cg(f: Objective, x: Vector, search: Search, *, restarted: bool = False) -> S
     g, measure, period = f.gradient(x), restarted, 10 * (len(x) + 1)
     while True:
         D = first_diagonal(f, x, g, measure)
-        d, beta, factor = -D * g, 0.0, 1.0
+        d, beta, factor, longest = -D * g, 0.0, 1.0, 0.0
         for _ in range(period) if len(x) <= MEASURED else count():
             while sharpened(f, x, step := search(f, x, factor * d)):
                 g = f.gradient(x)
                 d, beta = -D * g, 0.0
             x_old, x = x, (yield Iterate(step, beta=beta))
+            longest = max(longest, factor * step.line.alpha if step.line else inf)
             g_old, g = g, f.gradient(x)
             z = D * g
             beta = max(0.0, float(z.dot(g - g_old) / (D * g_old).dot(g_old)))
             if not g.dot(d := beta * d - z) < 0:
                 d, beta = -z, 0.0
-            factor = float(g_old.dot(x - x_old) / g.dot(d))  # expect the same fall again
+            # Expect the same fall again; but near the end that would overshoot by far.
+            factor = min(float(g_old.dot(x - x_old) / g.dot(d)), 2 * longest)
             factor = factor if 0 < factor < inf else first_factor(x, d)
         measure, period = True, 2 * period
 

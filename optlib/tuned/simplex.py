@@ -2,6 +2,7 @@
 
 from bisect import bisect
 from collections import deque
+from collections.abc import Iterator
 from functools import cache
 from math import inf
 from typing import Any
@@ -19,7 +20,8 @@ from optlib.tuned import tuned
 
 TRIALS = ("reflect", "expand", "contract outside", "contract inside")
 LEAP_EVERY = 8  # moves at least, since a fit costs as much as several
-MODELLED = range(3, 13)  # with fewer or more variables, a fitted quadratic does not repay its cost
+MODELLED = range(2, 13)  # with more variables, a fitted quadratic does not repay its cost
+TRUSTED = 0.03  # the error of a good fit, as a share of the spread of f over the simplex
 
 
 @cache
@@ -93,17 +95,23 @@ class Rolling:
             if second < value and second < values[-1]:
                 chosen, x, value = i, other, second
             elif i > 1:
-                shrunk = old.vertices[0] + self.factor * (old.vertices - old.vertices[0])
-                self.now = Simplex(shrunk, values[:1] + [f(v) for v in shrunk[1:]])
-                return Move(old, self.now, "shrink")
+                return self.shrink(self.factor)
         return self.replace(len(values) - 1, x, value, TRIALS[chosen])
 
-    def leap(self) -> Move | None:
+    def shrink(self, factor: float) -> Move:
+        old = self.now
+        shrunk = old.vertices[0] + factor * (old.vertices - old.vertices[0])
+        values = [self.f.evaluate(v) for v in shrunk[1:]]
+        self.seen.extend(zip(shrunk[1:], values))
+        self.now = Simplex(shrunk, old.values[:1] + values)
+        return Move(old, self.now, "shrink")
+
+    def leaps(self) -> Iterator[Move]:
         """Fit a quadratic to recent points, in the simplex's own axes, and try its minimum."""
         best, least, points, values = self.now.vertices[0], self.now.values[0], *zip(*self.seen)
         spread, edges = self.now.values[-1] - least, self.now.vertices[1:] - best
         if not (0 < spread < inf and max(values) < inf and len(values) == self.seen.maxlen):
-            return None
+            return
         i, j, place, twice = quadratic_terms(len(best))
         rises = [(value - least) / spread for value in values]
         weights = np.array([1 / (abs(rise) + 0.1) for rise in rises])
@@ -114,15 +122,19 @@ class Rolling:
             M = np.linalg.solve(A.dot(A.T), A.dot(weights * rises)).take(place) * twice
             curvatures, Q = np.linalg.eigh(M[1:, 1:])
         except np.linalg.LinAlgError:
-            return None
+            return
         pairs = zip(M[0, 1:].dot(Q).tolist(), curvatures.tolist())
         z = Q.dot([g and -g / max(abs(h), abs(g) / 8) for g, h in pairs])
         shares = [1 - sum(z.tolist()), *z.tolist()]  # of the volume, on replacing each vertex
         if not (abs(shares[0]) < inf and (value := self.f(x := best + z.dot(edges))) < least):
-            return None
+            return
         self.seen.append((x, value))
         merits = [share * share * (old - value) for share, old in zip(shares, self.now.values)]
-        return self.replace(merits.index(max(merits)), x, value, "leap")
+        yield self.replace(merits.index(max(merits)), x, value, "leap")
+        # If the fit foretold its least value, the minimum is as near as that error is small.
+        error = abs((value - least) / spread - (M[0, 0] + M[0, 1:].dot(z)) / 2)
+        if curvatures[0] > 0 and error < TRUSTED:
+            yield self.shrink(max(3 * error, 1e-6))
 
 
 def nelder_mead(
@@ -147,12 +159,13 @@ def nelder_mead(
     while n not in MODELLED:
         yield simplex.move()
     while True:
-        moves = contractions = 0
-        while contractions < 2 * n or moves % LEAP_EVERY:  # until it is closing in
-            yield (move := simplex.move())
-            moves, contractions = moves + 1, contractions + (move.info["operation"] in TRIALS[2:])
-        if leap := simplex.leap():
-            yield leap
+        contractions = 0
+        while contractions < max(2 * n, 5):  # until it is closing in
+            contractions *= n > 2  # in the plane, moves are so cheap that only the latest count
+            for _ in range(LEAP_EVERY):
+                yield (move := simplex.move())
+                contractions += move.info["operation"] in TRIALS[2:]
+        yield from simplex.leaps()
 
 
 def refuse_rounding(problem: Problem, options: Options) -> None:
