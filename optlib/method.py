@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from optlib.core.options import Option, options_of
 from optlib.core.records import Iteration, Steps
@@ -17,14 +17,13 @@ Options = dict[str, Any]
 Working = Iterator[Any]
 
 
-@dataclass(frozen=True)
-class ByHand:
+class ByHand(NamedTuple):
     """How the method is set as a hand calculation. Every option is stated, in code and in words."""
 
     problem: Any  # a kind that `classroom.setting.draws` knows, or a function like those there
     most_steps: int
     advice: str = ""  # it may name options in braces
-    fixed: Options = field(default_factory=dict)
+    fixed: Mapping[str, Any] = {}
     varying: Callable[[Options, int], Options] = lambda question, steps: {}
     steps: int = 3  # unless the instructor asks for another number
 
@@ -32,7 +31,7 @@ class ByHand:
 EXACT = "Use exact line searches."
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Method:
     """A generator of steps, with its name and its needs."""
 

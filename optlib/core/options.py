@@ -8,7 +8,6 @@ The check of the argument, its slider and its field in the playground all follow
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from difflib import get_close_matches
 from math import inf
 from numbers import Real
 from typing import Annotated, Any, NamedTuple, get_args
@@ -20,6 +19,8 @@ from optlib.core.types import Matrix, Vector
 
 def nearest(word: str, known: Any) -> str:
     """A sentence that offers the nearest known name, if any is near."""
+    from difflib import get_close_matches
+
     close = get_close_matches(word, list(known), n=1)
     return f" Did you mean {close[0]!r}?" if close else ""
 
@@ -43,7 +44,7 @@ def numbers(value: Any, name: str) -> Vector:
     return array
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(kw_only=True, eq=False, repr=False)
 class Kind:
     """Any value at all. Each subclass accepts fewer."""
 
@@ -65,7 +66,7 @@ class Kind:
         return value
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, repr=False)
 class Between(Kind):
     """A number strictly between two limits, or equal to the lower if ``closed``."""
 
@@ -83,7 +84,7 @@ class Between(Kind):
         raise ValueError(f"{name} must be {wanted}, not {x:g}.")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, repr=False)
 class Whole(Kind):
     """A whole number; with ``per_variable``, also a list of one for each variable."""
 
@@ -106,14 +107,14 @@ class Whole(Kind):
         return int(x)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, repr=False)
 class OneOf(Kind):
     """One of a few names, each with its title."""
 
     titles: Mapping[str, str]
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "tries", tuple(self.titles))
+        self.tries = tuple(self.titles)
 
     def read(self, name: str, value: Any, n: int) -> Any:
         if not isinstance(value, str) or value not in self.titles:
@@ -123,7 +124,7 @@ class OneOf(Kind):
         return value
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, repr=False)
 class Rows(Kind):
     """A matrix of n columns and n + ``extra`` rows, in which ``fault`` finds nothing to say."""
 

@@ -4,10 +4,9 @@ from math import dist, hypot
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
-Vector = NDArray[np.float64]
-Matrix = NDArray[np.float64]
+Vector: TypeAlias = np.ndarray[Any, np.dtype[np.float64]]
+Matrix: TypeAlias = Vector
 Box = tuple[Vector, Vector]  # the lower bounds, and the upper
 Point = Any  # a Vector, or a float in one variable
 Random: TypeAlias = "np.random.Generator"  # quoted, so that numpy.random loads only when used

@@ -5,7 +5,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from optlib.formula.graph import Node, Program
 from optlib.formula.parser import Parser
@@ -94,15 +93,15 @@ class Formula:
             raise ValueError(f"{text!r} has {alone.n} variables, but x has {n}.")
         return Formula(text, n)
 
-    def __call__(self, x: ArrayLike) -> Any:
+    def __call__(self, x: Any) -> Any:
         """Return the value at a point, or the values on a grid of shape (n, ...)."""
         return self._evaluate(self._value, x, order=0)
 
-    def gradient(self, x: ArrayLike) -> Any:
+    def gradient(self, x: Any) -> Any:
         """Return the first derivatives; at a kink, the mean of those on either side."""
         return self._evaluate(self._gradient, x, order=1)
 
-    def hessian(self, x: ArrayLike) -> Any:
+    def hessian(self, x: Any) -> Any:
         """Return the matrix of second derivatives, or f″ if `x` is a plain number."""
         return self._evaluate(self._hessian, x, order=2)
 
@@ -130,7 +129,7 @@ class Formula:
         symmetric = [rows[min(i, j)][max(i, j)] for i in range(n) for j in range(n)]
         return Program(self.graph, [self.output, *symmetric], n)
 
-    def _evaluate(self, program: Program, x: ArrayLike, order: int) -> Any:
+    def _evaluate(self, program: Program, x: Any, order: int) -> Any:
         """Run a program whose outputs are f and then the derivatives of this order."""
         point = np.asarray(x)
         if point.dtype.kind not in "fiubc":

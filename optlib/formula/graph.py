@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -88,14 +88,14 @@ def _folded(operation: str, u: Fraction | None, v: Fraction | None = None) -> Fr
     return Fraction(OPERATIONS[operation].on_floats(u, v)) if v or operation != "/" else None
 
 
-@dataclass(eq=False, slots=True)
+@dataclass(eq=False, repr=False)
 class Node:
     """One value in a graph. Its operators build derivatives, and drop needless 0s and 1s."""
 
-    graph: Graph = field(repr=False)
+    graph: Graph
     index: int
     operation: str = ""
-    arguments: tuple[Node, ...] = field(default=(), repr=False)
+    arguments: tuple[Node, ...] = ()
     constant: float | None = None
     exact: Fraction | None = None  # the constant, if it is known to be rational
 

@@ -1,6 +1,5 @@
 """Splitting a formula into numbers, names and symbols, each with its place in the text."""
 
-import difflib
 import re
 import unicodedata
 from typing import NamedTuple
@@ -33,15 +32,15 @@ _SMALL = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺₀₁₂₃₄₅₆�
 _LETTER = "[a-zα-ω]"
 _INDEX = r"(?:_?[0-9]+|_\{[0-9]+\}|[₀-₉]+)"
 _NAME = rf"{_LETTER}+{_INDEX}?"
-_HEADING = re.compile(rf"\s*({_NAME})\s*(?:\((\s*{_NAME}\s*(?:,\s*{_NAME}\s*)*)\)\s*)?:?=(?!=)")
-_GOAL = re.compile(r"\s*(min|max)(?:imi[sz]e|imum of)?(?:_\{[^}]*\}|_\w)?(?:\s*:|\s|(?=\s*f\())")
-_LATEX = re.compile(  # what says nothing about the value, and the backslash before a name
+_HEADING = rf"\s*({_NAME})\s*(?:\((\s*{_NAME}\s*(?:,\s*{_NAME}\s*)*)\)\s*)?:?=(?!=)"
+_GOAL = r"\s*(min|max)(?:imi[sz]e|imum of)?(?:_\{[^}]*\}|_\w)?(?:\s*:|\s|(?=\s*f\())"
+_LATEX = (  # what says nothing about the value, and the backslash before a name
     r"^\s*(?:\$+|\\[(\[])|(?:\$+|\\[)\]])\s*$|\\(?:left|right|big{1,2}[lr]?|displaystyle|mathrm)\b"
     r"|\\[,;!: ]|\\[dt](?=frac)"
     r"|\\(?=[{}]|frac|sqrt(?!\[)|(?:arc)?(?:sin|cos|tan)|sec|csc|cot|exp|ln|log"
     r"|pi|alpha|lambda|tau|min|max)"
 )
-_TIMES_TEN = re.compile(r"(?<=\d)\s*x(?=\s*10\s*(?:\^|\*\*|[⁻⁰¹²³⁴-⁹]))")
+_TIMES_TEN = r"(?<=\d)\s*x(?=\s*10\s*(?:\^|\*\*|[⁻⁰¹²³⁴-⁹]))"
 _HINTS = {
     "=": "Only a heading such as f(x) = may have an equals sign.",
     "\\": "Of LaTeX, only \\frac, \\sqrt, \\cdot, brackets and the names of functions are read.",
@@ -106,9 +105,11 @@ def _canonical(name: str) -> str:
 
 
 def _unknown(text: str, plain: str, position: int) -> FormulaError:
+    from difflib import get_close_matches
+
     for word in re.finditer(f"{_LETTER}+", plain):
         if word.start() <= position < word.end():
-            close = difflib.get_close_matches(word[0], sorted({*FUNCTIONS, *SPELLINGS}), 1, 0.7)
+            close = get_close_matches(word[0], sorted({*FUNCTIONS, *SPELLINGS}), 1, 0.7)
             cure = "Use x1, x2, … or x, y, z, or name the variables first: f(a, b) = …"
             cure = f"Did you mean {close[0]}?" if close else cure
             if word[0] in ("subject", "s", "st", "such"):
@@ -121,14 +122,14 @@ def _unknown(text: str, plain: str, position: int) -> FormulaError:
 
 def _undressed(text: str) -> tuple[str | None, str]:
     """The goal that a word such as "min" sets, and the rest in plain signs, each in its place."""
-    plain = _LATEX.sub(lambda match: " " * len(match[0]), "".join(map(_plain, text)))
+    plain = re.sub(_LATEX, lambda match: " " * len(match[0]), "".join(map(_plain, text)))
     plain = re.sub(r"\\cdot|\\times", lambda match: "*".ljust(len(match[0])), plain)
-    for match in _TIMES_TEN.finditer(plain) if not re.search(r"x_?\{?[9₉]", plain) else ():
+    for match in re.finditer(_TIMES_TEN, plain) if not re.search(r"x_?\{?[9₉]", plain) else ():
         if not re.match(r"\s*10\s*(⁻|(\^|\*\*)\s*[({]?-)|\s+10", plain[match.end() :]):
             reason = "Is this the variable x10, or times ten? Write 2*x10^3, or 2*10^3."
             raise FormulaError(reason, text, match.end() - 1)
         plain = plain[: match.end() - 1] + "*" + plain[match.end() :]
-    goal = _GOAL.match(plain)
+    goal = re.match(_GOAL, plain)
     # In min (x, y) the word is the function.
     if not goal or re.match(r"\s*[(\[{](?:[^(),]|\([^()]*\))*,", plain[goal.end() :]):
         return None, plain
@@ -141,7 +142,7 @@ def tokenize(text: str) -> tuple[str | None, list[Token], list[Token]]:
         reason = f"A formula may have {MAX_LENGTH} characters. Write a Python function instead."
         raise FormulaError(reason, text, MAX_LENGTH)
     goal, plain = _undressed(text)
-    heading = _HEADING.match(plain)
+    heading = re.match(_HEADING, plain)
     listed = re.compile(_NAME).finditer(plain, *heading.span(2)) if heading and heading[2] else ()
     declared = [Token("variable", _canonical(m[0]), *m.span()) for m in listed]
     variables = {*LETTERS, *LONE_VARIABLES, *(token.text for token in declared)}

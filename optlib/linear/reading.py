@@ -84,7 +84,7 @@ def typed(objective: str, constraints: Any, bounds: Any) -> Program:
     free = {name for found in FREE.findall(text) for name in re.findall(NAME, found)}
     text, c, rows = FREE.sub("", text).strip(), read_terms(goal[2]), []
     # `relations` turns each <= round. Read as ==, the same constraint keeps its sides.
-    unturned = RELATION.sub(lambda found: "==" if found[0] in AT_MOST else found[0], text)
+    unturned = re.sub(RELATION, lambda found: "==" if found[0] in AT_MOST else found[0], text)
     for (kind, turned), (_, row) in zip(relations(text), relations(unturned)) if text else ():
         sense = 0 if kind == "eq" else 1 if turned == row else -1
         way = -1 if re.match(r"\([-+\d./ ]+\) - \(", row) else 1  # 2 <= x is x >= 2

@@ -10,10 +10,10 @@ from optlib.core.region import Limit, Region
 from optlib.core.types import Box, Vector
 from optlib.formula import Formula
 
-RELATION = re.compile(r"(<=|>=|=<|=>|==|[=≤≥⩽⩾]|\\[lg]eq?(?![a-z]))")
+RELATION = r"(<=|>=|=<|=>|==|[=≤≥⩽⩾]|\\[lg]eq?(?![a-z]))"
 AT_MOST = ("<=", "=<", "≤", "⩽", "\\le", "\\leq")
-SEPARATOR = re.compile(r"[;\n]|\band\b|,(?![^()\[\]{}]*[)\]}])")  # not the comma of max(x, y)
-NAME = re.compile(r"[^\W\d]\w*(\{\d+\})?")
+SEPARATOR = r"[;\n]|\band\b|,(?![^()\[\]{}]*[)\]}])"  # not the comma of max(x, y)
+NAME = r"[^\W\d]\w*(\{\d+\})?"
 
 
 def relations(text: str) -> Iterator[tuple[str, str]]:
@@ -25,14 +25,14 @@ def relations(text: str) -> Iterator[tuple[str, str]]:
         )
     waiting: list[str] = []  # the x of "x, y >= 0"
     before: list[str] = []
-    for item in filter(None, map(str.strip, SEPARATOR.split(text.strip().strip("$")))):
-        parts = [part.strip() for part in RELATION.split(item)]
-        if len(parts) == 1 and NAME.fullmatch(item):
+    for item in filter(None, map(str.strip, re.split(SEPARATOR, text.strip().strip("$")))):
+        parts = [part.strip() for part in re.split(RELATION, item)]
+        if len(parts) == 1 and re.fullmatch(NAME, item):
             waiting.append(item)
             continue
         if len(parts) not in (3, 5) or not all(parts) or (waiting and len(parts) > 3):
             break
-        sides = [NAME.fullmatch(side) is not None for side in (*before[::2], *parts[::2])]
+        sides = [re.fullmatch(NAME, side) is not None for side in (*before[::2], *parts[::2])]
         if sides == [False, True, True, False] and before[1] == parts[1] and "," in text:
             raise ValueError(
                 f"{text!r} can be read in two ways. Give both limits for each variable, as in "

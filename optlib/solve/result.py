@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,9 +13,10 @@ from optlib.core.status import Status
 from optlib.core.types import Matrix, Point, describe
 from optlib.method import Method
 from optlib.solve.constraints import read_region
-from optlib.tables.notation import headings
 from optlib.tables.shapes import state, turned_over
-from optlib.tables.table import Table
+
+if TYPE_CHECKING:
+    from optlib.tables.table import Table
 
 
 class SoFar(dict[str, Any]):
@@ -122,8 +123,11 @@ class Result:
             raise KeyError(name)
         return getattr(self, name)
 
-    def table(self, *, notation: str | None = None) -> Table:
+    def table(self, *, notation: str | None = None) -> "Table":
         """Lay the run out as the textbooks do; ``notation`` may be "rao" or "bazaraa"."""
+        from optlib.tables.notation import headings
+        from optlib.tables.table import Table
+
         run, start = self.recorded().iterations, self.start or Iterate(None)
         with np.errstate(all="ignore"):
             rows = self.method.shape.rows(run) if run else [state(1, start)]

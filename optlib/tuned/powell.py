@@ -14,7 +14,7 @@ from optlib.line_search.search import Search
 from optlib.tuned import tuned
 
 
-@dataclass(slots=True)
+@dataclass(eq=False, repr=False)
 class Direction:
     """A direction, with the step to try first and half of φ″ as last measured (0: unknown)."""
 
