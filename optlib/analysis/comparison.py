@@ -176,7 +176,7 @@ def multistart(
             if "no finite value" not in str(error) or (not runs and (start == points[-1]).all()):
                 raise
     spread = np.ptp(points, axis=0)
-    near = TOLERANCE.check("tol", distinct) * np.where(spread > 0, spread, spread.max() or 1.0)
+    near = TOLERANCE.check("distinct", distinct) * np.where(spread > 0, spread, spread.max() or 1.0)
     minima: list[Result] = []
     counts: list[int] = []
     for run in sorted((run for run in runs if run.success), key=lambda run: run.fun):

@@ -75,8 +75,7 @@ class Neighbourhood:
         self.examine(self.y)
 
     def jacobian(self, y: Vector) -> Matrix:
-        axes = np.eye(len(y))
-        return np.vstack([self.region.jacobian(y, self.size), axes, -axes])[self.rows]
+        return self.region.normals(y, self.size)[self.rows]
 
     def aside(self, lengths: Vector) -> Vector:
         """A point beside y, in no special direction, on the side with more room."""

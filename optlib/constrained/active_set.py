@@ -18,6 +18,9 @@ from optlib.core.types import Matrix, Vector, norm, size_of
 from optlib.method import ByHand, Method, Options, Working
 from optlib.tables.shapes import Row, Rows, Shape
 
+ZERO = 1e-9  # a step or a multiplier that is a smaller share of x or of g is rounding error
+STRIDE = 10  # times the size of x: the move along a ray that nothing blocks
+
 
 def active_set(f: Objective, x: Vector, region: Region) -> Steps:
     """Hold a working set of constraints as equalities. Add one that blocks; drop one that pulls."""
@@ -27,15 +30,15 @@ def active_set(f: Objective, x: Vector, region: Region) -> Steps:
     while True:
         g, H = f.gradient(x), hessian(f, x, region)
         d, whole = step_within(A[working], H, g, 0 * x)  # whole is 1, or ∞ if there is no minimum
-        if at_rest and (np.abs(d) <= 1e-9 * f.scale(x)).all():
+        if at_rest and (np.abs(d) <= ZERO * f.scale(x)).all():
             return None
         d = yield Named(d=d)
         alpha, add = ratio_test(A, b, x, d, whole)
-        alpha = yield Named(alpha=alpha if alpha < inf else 10 * size_of(x) / norm(d))
+        alpha = yield Named(alpha=alpha if alpha < inf else STRIDE * size_of(x) / norm(d))
         u, drop = np.zeros(len(b)), None
         if add is None and whole == 1:
             u[working] = np.linalg.lstsq(A[working].T, g + H @ d)[0]
-            pulls = ~equality & (u * np.linalg.norm(A, axis=1) < -1e-9 * norm(g))
+            pulls = ~equality & (u * np.linalg.norm(A, axis=1) < -ZERO * norm(g))
             drop = int(np.argmin(u * pulls)) if pulls.any() else None
         own, details = u[: len(region.equality)], (A, b, working, u, add, drop)
         before = x

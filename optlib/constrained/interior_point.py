@@ -16,6 +16,8 @@ from optlib.core.types import Matrix, Vector, norm
 from optlib.method import Method, Options, Working
 
 Safeguard = Annotated[str, OneOf({"none": "Full steps", "merit": "Merit function"})]
+COLD, WARM = 1e-2, 1e-6  # the first distance from a boundary, as a share of the size of x
+STILL = 1e-7  # a shorter move, as such a share, counts as none
 
 
 def interior_point(
@@ -29,7 +31,7 @@ def interior_point(
     restarted: bool = False,
 ) -> Steps:
     """Take Newton steps towards the central path, and lower μ whenever the path is near."""
-    margin = 1e-6 if restarted else 1e-2
+    margin = WARM if restarted else COLD
     if not np.array_equal(inside := off_bounds(f, region, x, margin), x):
         x = yield Iterate(inside, inf, inf, operation="move inside")
     here = Rows(f, region, x)
@@ -46,8 +48,8 @@ def interior_point(
         alpha = yield Named(alpha=alpha)
         before, s, u = (W, s, u), s + alpha * ds, u + alpha * du
         x = yield Iterate(np.clip(x + alpha * d, *region.box), **row(here, before, mu, s, u))
-        still = here.is_negligible(alpha * d, 1e-7)
-        if alpha < 1e-9 or mu < (1e-9 if still else 1e-40) * natural:
+        still = here.is_negligible(alpha * d, STILL)
+        if is_finished(alpha, mu / natural, still):
             return None
         if still or gain <= 10 * mu * inner.sum():  # little is left to gain with this μ
             mu *= shrink
@@ -82,6 +84,11 @@ class Rows(Model):
         A, inner = self.slopes, ~self.equality
         W, walls = self.hessian(u[: len(self.c)]), A[inner].T * (u / s)[inner] @ A[inner]
         return W + self.shift(W + walls, A[self.equality])
+
+
+def is_finished(alpha: float, weight: float, still: bool) -> bool:
+    """Whether the step has jammed, or the barrier's ``weight`` beside f no longer matters."""
+    return alpha < 1e-9 or weight < (1e-9 if still else 1e-40)
 
 
 def off_bounds(f: Objective, region: Region, x: Vector, margin: float) -> Vector:

@@ -50,9 +50,8 @@ def projection(region: Region, x: Vector, y: Vector) -> Vector:
 
 def linearised(region: Region, x: Vector, size: Vector) -> tuple[Vector, Matrix, Any]:
     """Each constraint and finite bound at x: its value, its gradient, and whether it is = 0."""
-    c, axes = region.margins(x), np.eye(len(x))
-    A, kept = np.vstack([region.jacobian(x, size), axes, -axes]), c != np.inf
-    return c[kept], A[kept], np.pad(region.equality, (0, 2 * len(x)))[kept]
+    kept = (c := region.margins(x)) != np.inf
+    return c[kept], region.normals(x, size)[kept], np.pad(region.equality, (0, 2 * len(x)))[kept]
 
 
 def curved(region: Region, x: Vector) -> Any:

@@ -90,6 +90,10 @@ class Region:
         """c(x), followed by the room above each lower bound and below each upper."""
         return np.concatenate([self(x), x - self.lower, self.upper - x])
 
+    def normals(self, x: Vector, scale: Vector) -> Matrix:
+        """The gradient of each of the `margins`."""
+        return np.vstack([self.jacobian(x, scale), np.eye(len(x)), -np.eye(len(x))])
+
     def shortfall(self, c: Vector) -> Vector:
         """The part of each entry of c that breaks its constraint."""
         return np.where(self.equality, c, np.minimum(c, 0))

@@ -81,7 +81,7 @@ def regular_simplex(
     while True:
         old = simplex
         i = n - 1 if old.newest == n else n  # never reflect straight back
-        if age > 1.65 * n + 0.05 * n**2 or i == 0:
+        if age > 1.65 * n + 0.05 * n**2 or i == 0:  # their rule of thumb for circling
             simplex, age = (yield from shrink(f, old, 0.5)), 0
         else:
             r = yield Step(2 * old.centroid(i) - old.vertices[i], operation="reflect")

@@ -59,6 +59,11 @@ def heading_of(key: str, label: str | None) -> tuple[str, bool]:
     return HEADINGS.get(key, key), key in HEADINGS
 
 
+def for_spreadsheet(text: str) -> str:
+    """Without a byte-order mark, spreadsheets guess a legacy encoding and spoil accents."""
+    return text if text.isascii() else "\ufeff" + text
+
+
 def spreadsheet_text(text: str) -> str:
     """Keep text from being run as a formula: spreadsheets read a leading ' as "this is text"."""
     risky = text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r"))

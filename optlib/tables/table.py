@@ -13,7 +13,7 @@ from typing import Any, overload
 
 from optlib.tables import render
 from optlib.tables.cells import Digits, Mark, Written, check_digits, entries, plain, shape_of
-from optlib.tables.markup import Lines, spreadsheet_text
+from optlib.tables.markup import Lines, for_spreadsheet, spreadsheet_text
 
 __all__ = ["Mark", "Table", "Written"]
 
@@ -188,8 +188,7 @@ class Table:
             for row in [self.columns, *self.rows]
         )
         text = out.getvalue()
-        # Without a byte-order mark, spreadsheets guess a legacy encoding and spoil accents.
-        return deliver(text if path is None or text.isascii() else "\ufeff" + text, path, overwrite)
+        return deliver(text if path is None else for_spreadsheet(text), path, overwrite)
 
     @overload
     def to_latex(self, path: None = None) -> str: ...

@@ -29,13 +29,13 @@ if (matchMedia("(prefers-color-scheme: dark)").matches)
 """
 
 
-def _read(name: str) -> str:
+def static(name: str) -> str:
     return (files("optlib.views") / "static" / name).read_text(encoding="utf-8")
 
 
 def joined(entry: str) -> str:
     """The modules as one text, since neither file:// nor anywidget can follow imports."""
-    text = "\n".join(_read(f"{name}.js") for name in (*MODULES, entry))
+    text = "\n".join(static(f"{name}.js") for name in (*MODULES, entry))
     return re.sub(r"^import .*\n|^export (?!default)", "", text, flags=re.MULTILINE)
 
 
@@ -45,7 +45,7 @@ def script() -> str:
 
 
 def styles() -> str:
-    return _read("explorer.css")
+    return static("explorer.css")
 
 
 def dumps(data: Any) -> str:

@@ -46,7 +46,7 @@ def test_the_meter_counts_every_kind_of_call_until_each_target():
 
 @pytest.mark.parametrize("contest", CONTESTS, ids=lambda contest: contest.label)
 def test_fewer_calls_than_scipy(contest):
-    chosen = list(cases([problem for problem in MAIN if problem.name in FEW], range(2)))
+    chosen = list(cases([problem for problem in MAIN if problem.name in FEW], range(8)))
     ours, theirs = (
         [measure(solver, case).calls[1] for case in chosen]
         for solver in (contest.ours, contest.theirs)

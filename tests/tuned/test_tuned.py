@@ -113,7 +113,8 @@ def test_an_option_that_cannot_apply_is_refused(method, name, value):
         tuned(rosenbrock, [-1.2, 1], method, **{name: value})
 
 
-def test_nelder_mead_makes_the_textbook_moves():
+def test_apart_from_its_leaps_nelder_mead_makes_the_textbook_moves(monkeypatch):
+    monkeypatch.setattr("optlib.tuned.simplex.MODELLED", ())
     options = dict(initial_simplex=[[-1.2, 1], [-0.7, 1.1], [-1.1, 1.6]], method="nelder-mead")
     textbook = optlib.minimize(rosenbrock, maxiter=40, **options)
     result = optlib.minimize(rosenbrock, maxiter=40, tuned=True, **options)
@@ -172,11 +173,28 @@ def test_nelder_mead_changes_one_vertex_in_an_iteration(n):
     f = problems.rosenbrock if n == 2 else problems.wood
     result = tuned(f, None, "nelder-mead", maxiter=150, xtol=0, callback=seen.append)
     assert result.nit == len(seen) == len(result.path) - 1
-    assert ("leap" in result.table().column("operation")) == (n == 4)
+    assert "leap" in result.table().column("operation")
     for *_, end in result.iterations:
         old, new = ({tuple(v) for v in end.info[key].vertices} for key in ("_old", "_new"))
         assert len(new - old) <= (n if end.info["operation"] == "shrink" else 1)
         assert end.f == f(end.x)
+
+
+@pytest.mark.parametrize("n", [2, 4])
+def test_a_simplex_collapses_at_once_round_the_minimum_of_a_quadratic(n):
+    result = tuned(lambda x: (x - 1) @ (x - 1) + (x.sum() - n) ** 2, np.zeros(n), "nelder-mead")
+    leap = result.table().column("operation").index("leap")
+    before, after = (iteration.end for iteration in result.iterations[leap : leap + 2])
+    assert after.size.max() < 1e-5 * before.size.max()
+    assert result.success and result.x == pytest.approx(np.ones(n), abs=1e-9)
+
+
+def test_conjugate_gradients_do_not_overshoot_by_far_near_the_end():
+    for seed in range(5):
+        start = problems.beale.x0 + 0.1 * np.random.default_rng(seed).standard_normal(2)
+        result = tuned(problems.beale, start, "cg")
+        assert result.success
+        assert min(iteration.end.line.alpha for iteration in result.iterations[-3:-1]) > 1e-3
 
 
 def test_a_simplex_counts_towards_the_memory_limit():

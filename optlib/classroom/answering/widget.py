@@ -2,25 +2,20 @@
 
 import re
 from hashlib import sha256
-from importlib.resources import files
 from typing import Any
 
 import anywidget
 import traitlets
 
 from optlib.classroom.answering.box import AnswerBox, grid, verdict
+from optlib.views.page import static
 
-
-def _read(*names: str) -> str:
-    static = files("optlib.views") / "static"
-    return "\n".join((static / name).read_text(encoding="utf-8") for name in names)
+SCRIPTS = ("dom.js", "work.js", "answer.js", "answer_widget.js")
 
 
 class AnswerWidget(anywidget.AnyWidget):
-    _esm = re.sub(
-        r"(?m)^import .*\n", "", _read("dom.js", "work.js", "answer.js", "answer_widget.js")
-    )
-    _css = _read("answer.css")
+    _esm = re.sub(r"(?m)^import .*\n", "", "\n".join(map(static, SCRIPTS)))
+    _css = static("answer.css")
     form = traitlets.Unicode().tag(sync=True)
     label = traitlets.Unicode().tag(sync=True)
     typed = traitlets.Dict().tag(sync=True)  # saved with the notebook

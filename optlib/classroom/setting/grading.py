@@ -10,10 +10,11 @@ from optlib.classroom.setting.feedback import page
 from optlib.classroom.setting.gradebook import upload
 from optlib.classroom.setting.hand_ins import METADATA, Files, hand_ins, submitters
 from optlib.classroom.setting.owners import Owners, Person
-from optlib.classroom.setting.saving import for_spreadsheet, save
+from optlib.classroom.setting.saving import save
 from optlib.classroom.setting.sets import Assignment, ProblemSet, load
 from optlib.core.options import Between
 from optlib.core.progress import Progress
+from optlib.tables.markup import for_spreadsheet
 from optlib.tables.table import File, Table, Written
 
 FIRST_MISTAKE = ("row", "column", "given", "expected")

@@ -18,8 +18,3 @@ def save(texts: Mapping[Path, str], overwrite: bool) -> None:
         draft = path.with_name(f".{path.name}.part")
         draft.write_bytes(data)
         draft.replace(path)
-
-
-def for_spreadsheet(text: str) -> str:
-    """Without a byte-order mark, spreadsheets guess a legacy encoding and spoil accents."""
-    return text if text.isascii() else "\ufeff" + text

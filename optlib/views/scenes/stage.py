@@ -151,8 +151,7 @@ class Stage:
         if self.result.method.samples or not (self.result.constraints or self.result.bounds):
             return
         region, x, spans = self.result.region, point.x, np.ptp(self.window, axis=1)
-        normals = np.vstack([region.jacobian(x, spans), np.eye(2), -np.eye(2)])
-        for i, (margin, normal) in enumerate(zip(region.margins(x), normals)):
+        for i, (margin, normal) in enumerate(zip(region.margins(x), region.normals(x, spans))):
             if abs(margin) < 1e-3 * np.abs(normal) @ spans:
                 tip = x + 0.12 * normal / np.abs(normal / spans).max()
                 yield Shape("line", "active", self.edges[i], "active constraint")
