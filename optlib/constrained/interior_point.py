@@ -49,7 +49,7 @@ def interior_point(
         before, s, u = (W, s, u), s + alpha * ds, u + alpha * du
         x = yield Iterate(np.clip(x + alpha * d, *region.box), **row(here, before, mu, s, u))
         still = here.is_negligible(alpha * d, STILL)
-        if is_finished(alpha, mu / natural, still):
+        if is_finished(alpha, mu, natural, still):
             return None
         if still or gain <= 10 * mu * inner.sum():  # little is left to gain with this μ
             mu *= shrink
@@ -86,9 +86,9 @@ class Rows(Model):
         return W + self.shift(W + walls, A[self.equality])
 
 
-def is_finished(alpha: float, weight: float, still: bool) -> bool:
-    """Whether the step has jammed, or the barrier's ``weight`` beside f no longer matters."""
-    return alpha < 1e-9 or weight < (1e-9 if still else 1e-40)
+def is_finished(alpha: float, mu: float, natural: float, still: bool) -> bool:
+    """Whether the step has jammed, or μ no longer matters beside its ``natural`` size."""
+    return alpha < 1e-9 or mu < (1e-9 if still else 1e-40) * natural
 
 
 def off_bounds(f: Objective, region: Region, x: Vector, margin: float) -> Vector:
