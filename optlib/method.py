@@ -98,7 +98,7 @@ class Method:
         """Whether it hands unconstrained problems to another method."""
         return "minimize" in self.parameters
 
-    @property
+    @cached_property
     def takes_constraints(self) -> bool:
         return "region" in self.parameters
 

@@ -31,7 +31,7 @@ def active_set(f: Objective, x: Vector, region: Region) -> Steps:
         g, H = f.gradient(x), hessian(f, x, region)
         d, whole = step_within(A[working], H, g, 0 * x)  # whole is 1, or ∞ if there is no minimum
         if at_rest and (np.abs(d) <= ZERO * f.scale(x)).all():
-            return None
+            return None  # the step is only rounding error
         d = yield Named(d=d)
         alpha, add = ratio_test(A, b, x, d, whole)
         alpha = yield Named(alpha=alpha if alpha < inf else STRIDE * size_of(x) / norm(d))

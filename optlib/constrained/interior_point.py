@@ -31,7 +31,7 @@ def interior_point(
     restarted: bool = False,
 ) -> Steps:
     """Take Newton steps towards the central path, and lower μ whenever the path is near."""
-    margin = WARM if restarted else COLD
+    margin = WARM if restarted else COLD  # how far inside to start
     if not np.array_equal(inside := off_bounds(f, region, x, margin), x):
         x = yield Iterate(inside, inf, inf, operation="move inside")
     here = Rows(f, region, x)

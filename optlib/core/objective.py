@@ -73,6 +73,7 @@ class Objective:
         self.error: Exception | None = None  # and the last exception that said so
         self.values: dict[Any, float] = {}
         self.gradients: dict[Any, Point] = {}
+        self.checked: Point = None  # the last gradient that was found finite
         self.memory = max(4, min(512, 200_000 // self.n))
         self.progress = Progress()
 
@@ -177,8 +178,9 @@ class Objective:
             g = self.derivative(self.jac, x, "jac", 1) if callable(self.jac) else self.estimate(x)
             self.njev += 1
             self.remember(self.gradients, key, g)
-        if not distance(g) < inf:
+        if g is not self.checked and not distance(g) < inf:
             raise Stop(Status.NO_DERIVATIVE)
+        self.checked = g
         return g if self.scalar else g.copy()
 
     def hessian(self, x: Point) -> Point:

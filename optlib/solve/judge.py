@@ -112,8 +112,11 @@ class Judge:
             status = self.at_rest()
             lost = status is Status.STALLED and after.f - run.best.f > 1e-9 * abs(after.f)
             return Status.CYCLING if lost else status
-        if length > SETTLED * run.travelled and length > 1e-11 * distance(after.x):
+        size = distance(after.x)
+        if length > SETTLED * run.travelled and length > 1e-11 * size:
             return None
+        if length > SETTLED * (size + 0.01 * distance(np.ravel(self.f.typical))):
+            return None  # some variable is sure to fail both of the dearer tests below
         sizes = np.abs(after.x - before.x if after.size is None else after.size)
         if idle and (sizes <= 2 * EPS * np.abs(after.x)).all():
             return self.at_rest()

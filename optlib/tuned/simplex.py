@@ -13,7 +13,7 @@ from optlib.core.objective import Objective
 from optlib.core.options import Positive, Share
 from optlib.core.problem import Problem
 from optlib.core.records import Iterate, Steps
-from optlib.core.types import Matrix, Vector, distance
+from optlib.core.types import Matrix, Vector, distance, largest
 from optlib.direct.simplexes import NELDER_MEAD, Expansion, Simplex, Vertices
 from optlib.method import Options
 from optlib.tuned import tuned
@@ -126,15 +126,19 @@ class Rolling:
         pairs = zip(M[0, 1:].dot(Q).tolist(), curvatures.tolist())
         z = Q.dot([g and -g / max(abs(h), abs(g) / 8) for g, h in pairs])
         shares = [1 - sum(z.tolist()), *z.tolist()]  # of the volume, on replacing each vertex
-        if not (abs(shares[0]) < inf and (value := self.f(x := best + z.dot(edges))) < least):
+        if not abs(shares[0]) < inf:
             return
-        self.seen.append((x, value))
-        merits = [share * share * (old - value) for share, old in zip(shares, self.now.values)]
-        yield self.replace(merits.index(max(merits)), x, value, "leap")
+        value = self.f(x := best + z.dot(edges))
         # If the fit foretold its least value, the minimum is as near as that error is small.
         error = abs((value - least) / spread - (M[0, 0] + M[0, 1:].dot(z)) / 2)
+        if value < least:
+            self.seen.append((x, value))
+            merits = [share * share * (old - value) for share, old in zip(shares, self.now.values)]
+            yield self.replace(merits.index(max(merits)), x, value, "leap")
+        else:
+            error += largest(z)  # the best vertex stays, and is so far from that point
         if curvatures[0] > 0 and error < TRUSTED:
-            yield self.shrink(max(3 * error, 1e-6))
+            yield self.shrink(max(3 * error, 1e-9))
 
 
 def nelder_mead(
