@@ -41,7 +41,7 @@ def quotient(top: float, bottom: float) -> float:
     return top / bottom if bottom else np.inf if top else 0.0
 
 
-@dataclass(eq=False, repr=False)
+@dataclass(frozen=True)
 class Rule:
     """Stop when a measure is within a tolerance. Zero means go on while there is progress."""
 

@@ -1,14 +1,19 @@
 """A parsed formula as a function of points, grids and complex points."""
 
+from __future__ import annotations
+
 import re
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from optlib.formula.graph import Node, Program
 from optlib.formula.parser import Parser
 from optlib.formula.tokens import LETTERS, FormulaError
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
 
 
 class Formula:
@@ -74,7 +79,7 @@ class Formula:
         self._value = Program(self.graph, [self.output], self.n)
 
     @staticmethod
-    def beside(objective: "Formula | None", text: str, n: int) -> "Formula":
+    def beside(objective: Formula | None, text: str, n: int) -> Formula:
         """Read text, such as a constraint, in the objective's variables or in x1, x2, ..."""
         names = objective.names if objective and not objective._is_standard else ()
         numbered = re.search(r"x_?\{?[\d₁-₉]", text) and not re.search(r"x\d", " ".join(names))
@@ -93,15 +98,15 @@ class Formula:
             raise ValueError(f"{text!r} has {alone.n} variables, but x has {n}.")
         return Formula(text, n)
 
-    def __call__(self, x: Any) -> Any:
+    def __call__(self, x: ArrayLike) -> Any:
         """Return the value at a point, or the values on a grid of shape (n, ...)."""
         return self._evaluate(self._value, x, order=0)
 
-    def gradient(self, x: Any) -> Any:
+    def gradient(self, x: ArrayLike) -> Any:
         """Return the first derivatives; at a kink, the mean of those on either side."""
         return self._evaluate(self._gradient, x, order=1)
 
-    def hessian(self, x: Any) -> Any:
+    def hessian(self, x: ArrayLike) -> Any:
         """Return the matrix of second derivatives, or f″ if `x` is a plain number."""
         return self._evaluate(self._hessian, x, order=2)
 
@@ -129,7 +134,7 @@ class Formula:
         symmetric = [rows[min(i, j)][max(i, j)] for i in range(n) for j in range(n)]
         return Program(self.graph, [self.output, *symmetric], n)
 
-    def _evaluate(self, program: Program, x: Any, order: int) -> Any:
+    def _evaluate(self, program: Program, x: ArrayLike, order: int) -> Any:
         """Run a program whose outputs are f and then the derivatives of this order."""
         point = np.asarray(x)
         if point.dtype.kind not in "fiubc":

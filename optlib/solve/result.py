@@ -125,6 +125,7 @@ class Result:
 
     def table(self, *, notation: str | None = None) -> "Table":
         """Lay the run out as the textbooks do; ``notation`` may be "rao" or "bazaraa"."""
+        # Here, so that a run that shows no table does not load the renderers.
         from optlib.tables.notation import headings
         from optlib.tables.table import Table
 

@@ -165,7 +165,8 @@ def nelder_mead(
     while True:
         contractions = 0
         while contractions < max(2 * n, 5):  # until it is closing in
-            contractions *= n > 2  # in the plane, moves are so cheap that only the latest count
+            if n == 2:  # moves are so cheap beside a fit that only the latest count
+                contractions = 0
             for _ in range(LEAP_EVERY):
                 yield (move := simplex.move())
                 contractions += move.info["operation"] in TRIALS[2:]
